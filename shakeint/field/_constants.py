@@ -38,16 +38,16 @@ class Adaptive(NamedTuple):
     """The sd of a change in attenuation, for each 100 km."""
     direction: float
     """The sd of the factors on the sine and cosine of azimuth."""
+    lobes: float
+    """The sd of the factors on those of four times the azimuth, which a radiation pattern has."""
     lengths_km: tuple[float, float]
     """The short and the long correlation length."""
+    short_shares: tuple[float, ...]
+    """The candidates for the short length's part of the correlated variance."""
     correlated: float
     """The share of phi squared that is correlated from place to place."""
-    correlated_sd: float
-    """The sd of that share's logarithm."""
     nugget: float
     """The share of phi squared that is not correlated."""
-    nugget_sd: float
-    """The sd of that share's logarithm."""
     outlier_limit: float
     """The leave-one-out error, in sd, beyond which an observation is left out."""
 
@@ -57,27 +57,31 @@ MOTION = Adaptive(
     spreading=0.2,
     attenuation=0.15,
     direction=0.2,
+    lobes=0.1,
     lengths_km=(8.0, 50.0),
-    correlated=0.5,
-    correlated_sd=0.45,
-    nugget=0.55,
-    nugget_sd=0.7,
+    short_shares=(0.9, 0.5, 0.1),
+    correlated=0.78,
+    nugget=0.42,
     outlier_limit=3.5,
 )
+MOTION_TOTAL_SD, MOTION_ODDS_SD = 0.35, 1.1
+"""The sds of the logarithms of those two shares' sum, and of their ratio."""
 FELT_REPORTS = Adaptive(
     level=0.6,
     spreading=0.3,
     attenuation=0.2,
     direction=0.12,
+    lobes=0.0,
     lengths_km=(4.0, 30.0),
+    short_shares=(0.7, 0.4, 0.1),
     correlated=0.07,
-    correlated_sd=0.8,
     nugget=0.035,
-    nugget_sd=0.5,
     outlier_limit=6.0,
 )
-SHORT_RANGE_SHARES = (0.7, 0.4, 0.1)
-"""The candidates for the short length's part of the correlated variance."""
+FELT_SHARE_SDS = (0.8, 0.5)
+"""The sds of the logarithms of the correlated share and of the other."""
+CALIBRATED_SHARE_SDS, CALIBRATED_SHORT_SHARES = (0.45, 0.7), (0.7, 0.4, 0.1)
+"""The same sds, and the candidates, for ground motion once a calibration has explained its part."""
 FIXED_OUTLIER_LIMIT = 3.0
 """The fixed method's, in sd."""
 CALIBRATED_OUTLIER_LIMIT = 4.0
@@ -86,6 +90,8 @@ SATURATION_KM, PIVOT_KM = 5.0, 50.0
 """The spreading term levels off inside the first; both distance terms are 0 at the second."""
 DIRECTION_KM = 20.0
 """The direction terms fade out inside this distance."""
+LOBES_LEAST_DEPTH_KM = 2.0
+"""The lobes fade out above the source, within about its depth and at least this distance."""
 DOUBT_GROWS_KM = 200.0
 """The variance stops growing this far beyond the data, or a far city could have felt anything."""
 

@@ -9,30 +9,48 @@ from shakeint.core._arrays import Floats
 from shakeint.core._threads import on_threads
 from shakeint.solver._covariance import Data, Kernel, own_separations
 
-_STEPS = np.linspace(-2.5, 2.5, 9)
-"""Trial values of a log-normal parameter, in its standard deviations."""
+_STEPS = np.mgrid[-2.5:2.5:9j, -2.5:2.5:9j].reshape(2, -1)
+"""Trial values of two normal parameters, in their standard deviations."""
 _SUBSET_SIZE = 300
 _MOST_SUBSETS = 3
 
 
-@dataclass(frozen=True)
+class Factors(NamedTuple):
+    """Trial pairs of factors on the kernel and on the data's noise, one for each of `_STEPS`."""
+
+    kernel: Floats
+    noise: Floats
+
+
+def separate_factors(kernel_sd: float, noise_sd: float) -> Factors:
+    """Two independent log-normal factors of median 1, with these sds of their logarithms."""
+    return Factors(np.exp(kernel_sd * _STEPS[0]), np.exp(noise_sd * _STEPS[1]))
+
+
+def traded_factors(total_sd: float, noise_share: float, odds_sd: float) -> Factors:
+    """Factors for a total variance that is better known than its split.
+
+    The total is log-normal, and so are the odds of the noise's share in it, about `noise_share`.
+    """
+    total, odds = separate_factors(total_sd, odds_sd)
+    kernel = total / (1 - noise_share + noise_share * odds)
+    return Factors(kernel, kernel * odds)
+
+
+@dataclass(frozen=True, eq=False)
 class CovariancePrior:
     """What is believed about the covariance before the data are seen.
-
-    The kernel is one of `shapes` times a log-normal factor, and the data's noise is multiplied by
-    another. Both factors have median 1.
 
     Attributes
     ----------
     shapes
         Equally likely kernels, all on the same lengths.
-    kernel_spread, noise_spread
-        The standard deviations of the factors' logarithms.
+    factors
+        None if the first shape and the data's noise are certain.
     """
 
     shapes: tuple[Kernel, ...]
-    kernel_spread: float = 0.0
-    noise_spread: float = 0.0
+    factors: Factors | None = None
 
 
 class Fit(NamedTuple):
@@ -44,12 +62,10 @@ class Fit(NamedTuple):
 
 def fit_covariance(data: Data, prior: CovariancePrior) -> Fit:
     """The posterior mean of the kernel and of the noise factor."""
-    if len(prior.shapes) == 1 and not (prior.kernel_spread or prior.noise_spread):
+    if prior.factors is None:
         return Fit(prior.shapes[0], 1.0)
-    kernel_steps, noise_steps = (axis.ravel() for axis in np.meshgrid(_STEPS, _STEPS))
-    kernel_factors = np.exp(prior.kernel_spread * kernel_steps)
-    noise_factors = np.exp(prior.noise_spread * noise_steps)
-    log_posterior = np.tile(-(kernel_steps**2 + noise_steps**2) / 2, (len(prior.shapes), 1))
+    kernel_factors, noise_factors = prior.factors
+    log_posterior = np.tile(-(_STEPS**2).sum(axis=0) / 2, (len(prior.shapes), 1))
     subsets = [(subset, own_separations(subset.xyz)) for subset in _subsets(data)]
     trials = [(*subset, shape) for subset in subsets for shape in prior.shapes]
 

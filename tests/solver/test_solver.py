@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 
 from shakeint.core._geodesy import from_plane, to_xyz
 from shakeint.solver._covariance import Data, Kernel
-from shakeint.solver._fitting import CovariancePrior, fit_covariance
+from shakeint.solver._fitting import CovariancePrior, fit_covariance, separate_factors
 from shakeint.solver._merging import merge, neighbourhoods
 from shakeint.solver._posterior import Posterior, dense_sums
 from shakeint.solver._quadtree import grid_sums
@@ -56,7 +56,9 @@ def test_dense_solver_is_the_textbook_formula(count):
 
 def test_a_large_solve_does_not_depend_on_the_number_of_threads(monkeypatch):
     data = scattered(1101)
-    prior = CovariancePrior((KERNEL, Kernel((0.1, 0.6), KERNEL.lengths_km)), 0.5, 0.5)
+    prior = CovariancePrior(
+        (KERNEL, Kernel((0.1, 0.6), KERNEL.lengths_km)), separate_factors(0.5, 0.5)
+    )
 
     def solved(threads):
         monkeypatch.setenv("OMP_NUM_THREADS", threads)
@@ -129,7 +131,7 @@ def test_fit_recovers_the_kernel_and_noise_that_made_the_data():
     factor = np.linalg.cholesky(covariance(data, data, truth) + np.diag(data.noise * 0.5))
     data = replace(data, residual=factor @ data.residual)
     shapes = tuple(Kernel(weights, truth.lengths_km) for weights in [(0.5, 0), (0, 0.5)])
-    kernel, noise_factor = fit_covariance(data, CovariancePrior(shapes, 0.6, 0.6))
+    kernel, noise_factor = fit_covariance(data, CovariancePrior(shapes, separate_factors(0.6, 0.6)))
     assert kernel.weights == pytest.approx(truth.weights, abs=0.2)
     assert noise_factor == pytest.approx(0.5, rel=0.3)
 

@@ -10,12 +10,12 @@ from shakeint.core._protocols import Prediction
 from shakeint.field.prior._intensity import Intensity
 from shakeint.field.prior._places import Places
 from shakeint.field.residuals._field import ResidualField
-from shakeint.field.residuals._trend import TERM_NAMES
+from shakeint.field.residuals._trend import MOST_TERMS
 from shakeint.solver._ordering import Ordering
 from shakeint.solver._posterior import Posterior
 from shakeint.solver._sampler import Sampler
 
-EVENT_TERMS = 2 + len(TERM_NAMES)
+EVENT_TERMS = 2 + MOST_TERMS
 """The two distance terms beyond the span of the data, and the trend's own."""
 _TINY = 1e-12
 

@@ -10,7 +10,7 @@ from shakeint.core._protocols import Prediction
 from shakeint.field.prior._intensity import Intensity
 from shakeint.field.prior._places import Places
 from shakeint.field.residuals._schemes import Scheme
-from shakeint.field.residuals._trend import TERM_NAMES, Trend
+from shakeint.field.residuals._trend import Trend
 from shakeint.solver._covariance import Data
 from shakeint.solver._merging import merge, neighbourhoods
 from shakeint.solver._posterior import Estimate
@@ -104,17 +104,9 @@ class ResidualField:
 
     def describe(self, tau: float) -> dict[str, Any]:
         """The fitted terms, for a model whose between-event scatter is `tau`."""
-        posterior, prior = self.solution.posterior, self.scheme.trend
-        by_place = (
-            prior.spreading,
-            prior.attenuation,
-            prior.direction,
-            prior.direction,
-            prior.ground,
-        )
-        sds = np.hypot(tau, prior.level), *by_place
+        posterior, sds = self.solution.posterior, self.scheme.trend.sds(tau)
         spreads = np.sqrt(np.maximum(np.diagonal(posterior.coefficient_covariance), 0))
-        terms = zip(TERM_NAMES, sds, posterior.coefficients, spreads, strict=False)
+        terms = zip(sds, sds.values(), posterior.coefficients, spreads, strict=False)
         return {
             "observations": int(self.kept.sum()),
             "after_merging": len(posterior.data),
@@ -122,7 +114,6 @@ class ResidualField:
             "trend": {
                 name: {"value": float(sd * value), "sd": float(sd * spread)}
                 for name, sd, value, spread in terms
-                if sd
             },
             "correlated_shares": list(posterior.kernel.weights),
             "correlation_lengths_km": list(posterior.kernel.lengths_km),

@@ -6,7 +6,7 @@ from shakeint.core._protocols import Correlation
 from shakeint.field import _constants as tuned
 from shakeint.field.residuals._trend import TrendPrior
 from shakeint.solver._covariance import Kernel
-from shakeint.solver._fitting import CovariancePrior
+from shakeint.solver._fitting import CovariancePrior, Factors, separate_factors, traded_factors
 
 METHODS = ("adaptive", "fixed")
 
@@ -41,22 +41,25 @@ def fixed_scheme(correlation: Correlation, measure: str) -> Scheme:
     )
 
 
-def kernel_shapes(variance: float, *lengths_km: float) -> tuple[Kernel, ...]:
-    """Mixtures of a short and a long range, from mostly short to mostly long."""
+def kernel_shapes(
+    variance: float, short_shares: tuple[float, ...], lengths_km: tuple[float, ...]
+) -> tuple[Kernel, ...]:
+    """Mixtures of a short and a long range."""
     return tuple(
-        Kernel((variance * short, variance * (1 - short)), lengths_km)
-        for short in tuned.SHORT_RANGE_SHARES
+        Kernel((variance * short, variance * (1 - short)), lengths_km) for short in short_shares
     )
 
 
-def _adaptive(prior: tuned.Adaptive) -> Scheme:
-    shapes = kernel_shapes(prior.correlated, *prior.lengths_km)
-    return Scheme(
-        TrendPrior(prior.level, prior.spreading, prior.attenuation, prior.direction),
-        CovariancePrior(shapes, prior.correlated_sd, prior.nugget_sd),
-        prior.nugget,
-        prior.outlier_limit,
+def _adaptive(prior: tuned.Adaptive, factors: Factors) -> Scheme:
+    shapes = kernel_shapes(prior.correlated, prior.short_shares, prior.lengths_km)
+    trend = TrendPrior(
+        prior.level, prior.spreading, prior.attenuation, prior.direction, prior.lobes
     )
+    return Scheme(trend, CovariancePrior(shapes, factors), prior.nugget, prior.outlier_limit)
 
 
-ADAPTIVE_MOTION, ADAPTIVE_FELT = _adaptive(tuned.MOTION), _adaptive(tuned.FELT_REPORTS)
+_NUGGET_SHARE = tuned.MOTION.nugget / (tuned.MOTION.nugget + tuned.MOTION.correlated)
+ADAPTIVE_MOTION = _adaptive(
+    tuned.MOTION, traded_factors(tuned.MOTION_TOTAL_SD, _NUGGET_SHARE, tuned.MOTION_ODDS_SD)
+)
+ADAPTIVE_FELT = _adaptive(tuned.FELT_REPORTS, separate_factors(*tuned.FELT_SHARE_SDS))

@@ -8,8 +8,6 @@ from shakeint.core._arrays import Floats
 from shakeint.field import _constants as tuned
 from shakeint.field.prior._places import Places
 
-TERM_NAMES = ("level", "spreading", "attenuation", "east", "north", "ground")
-
 
 @dataclass(frozen=True)
 class TrendPrior:
@@ -25,6 +23,9 @@ class TrendPrior:
         Of the factor on (R - 50) / 100.
     direction
         Of the factors on the sine and cosine of azimuth, which fade out near the epicentre.
+    lobes
+        Of the factors on the cosine and sine of four times the azimuth, which fade out above the
+        source. The radiation of a fault repeats so, whatever its strike.
     ground
         Of the factor on the contrast of a Vs30 raster.
     """
@@ -33,7 +34,25 @@ class TrendPrior:
     spreading: float = 0.0
     attenuation: float = 0.0
     direction: float = 0.0
+    lobes: float = 0.0
     ground: float = 0.0
+
+    def sds(self, tau: float) -> dict[str, float]:
+        """By name, in the order of the columns, for a model with this between-event scatter."""
+        every = {
+            "level": float(np.hypot(tau, self.level)),
+            "spreading": self.spreading,
+            "attenuation": self.attenuation,
+            "east": self.direction,
+            "north": self.direction,
+            "lobes_cos": self.lobes,
+            "lobes_sin": self.lobes,
+            "ground": self.ground,
+        }
+        return {name: sd for name, sd in every.items() if sd}
+
+
+MOST_TERMS = len(TrendPrior(1, 1, 1, 1, 1, 1).sds(0))
 
 
 @dataclass(frozen=True)
@@ -49,15 +68,16 @@ class Trend:
     farthest_km: float
 
     def columns(self, places: Places, tau: Floats | float) -> Floats:
-        """The solver's global columns, in the order of `TERM_NAMES`."""
+        """The solver's global columns, in the order of `TrendPrior.sds`."""
         level = np.broadcast_to(np.sqrt(tau**2 + self.prior.level**2), len(places))
         if self.prior == TrendPrior():
             return level[:, None]
         held_km = np.clip(places.sites.rrup_km, self.nearest_km, self.farthest_km)
         reach = self.prior.direction / np.sqrt(places.sites.repi_km**2 + tuned.DIRECTION_KM**2)
         direction = reach * places.east_km, reach * places.north_km
+        lobes = self._lobes(places) if self.prior.lobes else ()
         ground = [self.prior.ground * places.contrast] if self.prior.ground else []
-        return np.array([level, *self._by_distance(held_km), *direction, *ground]).T
+        return np.array([level, *self._by_distance(held_km), *direction, *lobes, *ground]).T
 
     def unseen_columns(self, places: Places) -> Floats:
         """What holding the two distance terms level leaves out of them."""
@@ -68,6 +88,13 @@ class Trend:
     def unseen_variance(self, places: Places) -> Floats | float:
         """The prior variance of the distance terms beyond the span of the data."""
         return 0.0 if self.prior == TrendPrior() else (self.unseen_columns(places).T ** 2).sum(0)
+
+    def _lobes(self, places: Places) -> tuple[Floats, Floats]:
+        """Both fade as the fourth power of the sine of the angle at which the waves arrive."""
+        east, north = places.east_km**2, places.north_km**2
+        slant = np.maximum(places.sites.rhypo_km**2, east + north + tuned.LOBES_LEAST_DEPTH_KM**2)
+        cos2, sin2 = (north - east) / slant, 2 * places.east_km * places.north_km / slant
+        return self.prior.lobes * (cos2**2 - sin2**2), 2 * self.prior.lobes * cos2 * sin2
 
     def _by_distance(self, distance_km: Floats) -> tuple[Floats, Floats]:
         spreading, attenuation = distance_terms(distance_km)
