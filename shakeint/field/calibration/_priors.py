@@ -19,9 +19,9 @@ class Covariances(NamedTuple):
 
 
 MOTION = Covariances(
-    site=Covariance(0.08, (0.15, 0.015), (2.0, 60.0)),
-    event=Covariance(0.05, (0.08, 0.03), (10.0, 60.0)),
-    path=PathCovariance((0.09, 0.11), source_lengths_km=(15.0, 80.0)),
+    site=Covariance(0.17, (0.06, 0.015), (2.0, 60.0)),
+    event=Covariance(0.05, (0.04, 0.015), (10.0, 60.0)),
+    path=PathCovariance((0.08, 0.17), source_lengths_km=(15.0, 80.0)),
 )
 FELT = Covariances(
     site=Covariance(0.03, (0.01, 0.01), (4.0, 30.0)),

@@ -75,7 +75,7 @@ def intensity_prior(setting: Setting, places: Places, pgv: Estimate) -> Intensit
     bare = converted + ipe_weight(origin.magnitude) * (ipe - converted) - unfelt
     pull = _pull(setting, ipe - converted, slope, pgv) - unfelt
     local_variance = np.maximum(pgv.variance - pgv.trend_variance, 0)
-    past, _ = setting.correction("mmi", places)
+    past = setting.correction("mmi", places).mean
     # Past reports say nothing of places that felt nothing, so a rise fades out below intensity 2.
     past = np.minimum(past, past * np.clip(instrumental + pull - 1, 0, 1))
     combined = Intensity(

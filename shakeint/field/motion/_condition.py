@@ -1,11 +1,13 @@
 """Ground motion conditioned on instruments."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from shakeint.core._arrays import Floats, Ints
 from shakeint.core._observations import NOT_NEEDED
+from shakeint.core._protocols import Prediction
 from shakeint.core._threads import on_threads
 from shakeint.field import _constants as tuned
 from shakeint.field._observations import OUTLIER, Residuals
@@ -34,13 +36,19 @@ class Motion:
     stations: Places
     """Those that it rests on."""
 
+    def scatter(self, places: Places) -> Prediction:
+        """The prior with the scatter that the residual field takes."""
+        prior = self.setting.prior(self.measure, places)
+        if self.setting.calibration is None:
+            return prior
+        return replace(prior, phi=_widened(self.setting, self.measure, places, prior.phi))
+
     def at(self, places: Places) -> Estimate:
         """The departure that a new instrument would see."""
-        estimate = self.residuals.at(places, self.setting.prior(self.measure, places))
+        estimate = self.residuals.at(places, self.scatter(places))
         if self.setting.calibration is None:
             return estimate
-        mean, variance = self.setting.correction(self.measure, places)
-        variance = variance * self.residuals.solution.noise_factor
+        mean, _, variance, _ = self.setting.correction(self.measure, places)
         return estimate._replace(mean=estimate.mean + mean, variance=estimate.variance + variance)
 
 
@@ -97,7 +105,7 @@ def _condition(
         places=stations.places,
         residual=stations.departure,
         tau=stations.tau,
-        phi=stations.phi,
+        phi=_widened(setting, measure, stations.places, stations.phi),
         noise=stations.noise + site_variance,
         weights=np.ones(len(stations)),
         link=np.array([link[other] for other in stations.table.measure]),
@@ -106,7 +114,18 @@ def _condition(
     scheme = _scheme(setting, measure, len(stations))
     if stations.places.contrast.any():
         scheme = replace(scheme, trend=replace(scheme.trend, ground=tuned.PROXY_SD))
+    if setting.method == "adaptive" and len(stations) and setting.learned_paths(measure):
+        trend = replace(scheme.trend, learned=tuned.LEARNED_SD)
+        scheme = replace(scheme, trend=trend, learned=partial(_learned_terms, setting, measure))
     return ResidualField(evidence, scheme, screen=not setting.keep_outliers)
+
+
+def _widened(setting: Setting, measure: str, places: Places, phi: Floats | float) -> Floats:
+    return np.sqrt(phi**2 + setting.correction(measure, places).phi_squared)
+
+
+def _learned_terms(setting: Setting, measure: str, places: Places) -> Floats:
+    return np.clip(setting.correction(measure, places).site, *tuned.LEARNED_RANGE)
 
 
 def _scheme(setting: Setting, measure: str, stations: int) -> Scheme:

@@ -31,7 +31,7 @@ def _against_model(
     setting: Setting, measure: str, stations: Residuals
 ) -> tuple[Residuals, Floats | float]:
     table, prior = stations.table, setting.prior(measure, stations.places)
-    correction, site_variance = setting.correction(measure, stations.places)
+    correction = setting.correction(measure, stations.places)
     observed, noise = np.full((2, len(table)), np.nan)
     for component in set(table.component):
         rows = (table.component == component) & (table.value > 0)
@@ -46,6 +46,6 @@ def _against_model(
         prior=prior.ln_median,
         tau=np.broadcast_to(prior.tau, len(table)),
         phi=np.broadcast_to(prior.phi, len(table)),
-        departure=observed - prior.ln_median - correction,
+        departure=observed - prior.ln_median - correction.mean,
         noise=noise,
-    ), site_variance
+    ), correction.variance

@@ -18,7 +18,7 @@ from shakeint.core._calibration import (
 from shakeint.core._geodesy import to_xyz
 from shakeint.core._origin import Origin
 from shakeint.field import _constants as tuned
-from shakeint.field.prior._places import Places
+from shakeint.field.prior._places import Correction, Places
 from shakeint.field.residuals._trend import distance_terms
 from shakeint.models.site._seyhan_stewart2014 import site_term
 from shakeint.solver._covariance import Data, Kernel
@@ -54,7 +54,7 @@ def terms_for(calibration: Calibration, measure: str, origin: Origin) -> Calibra
 
 def expectation(
     learned: CalibrationTerms, measure: str, origin: Origin, places: Places
-) -> tuple[Floats, Floats]:
+) -> Correction:
     """The correction to the model, and the variance of the site term that remains unknown.
 
     A place gets the smooth part of its neighbours' terms; at a station, the station's whole term.
@@ -75,7 +75,19 @@ def expectation(
             term -= linear_site_term(measure, places.sites.vs30[hit])
         mean[hit], variance[hit] = term, sd**2
     terms = regional_terms(learned.regional, origin.magnitude, places.sites.rrup_km)
-    return mean + terms @ learned.regional.coefficients, variance
+    return Correction(mean + terms @ learned.regional.coefficients, mean, variance)
+
+
+def for_own_stations(correction: Correction, learned: CalibrationTerms) -> Correction:
+    """The correction with its wide-ranging variance handed to the event's own residual field.
+
+    That lets a station without a history inform the places around it.
+    """
+    site, event = learned.site_covariance, learned.event_covariance
+    parts = zip(site.correlated, site.lengths_km, strict=True)
+    local = site.uncorrelated + sum(part for part, km in parts if km < min(event.lengths_km))
+    wide = np.maximum(correction.variance - local, 0)
+    return correction._replace(variance=correction.variance - wide, phi_squared=wide / event.total)
 
 
 def regional_terms(regional: Regional, magnitude: float | Floats, distance_km: Floats) -> Floats:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,23 @@ from shakeint.field.prior._geometry import RuptureGeometry
 from shakeint.field.prior._proxy import trusted_contrast
 from shakeint.solver._posterior import Posterior, Sums, dense_sums
 from shakeint.solver._quadtree import grid_sums
+
+
+class Correction(NamedTuple):
+    """What a calibration adds to a model at places.
+
+    Attributes
+    ----------
+    site
+        The part of `mean` that station and path terms make.
+    variance, phi_squared
+        What is unknown of that part: a variance of its own, and an addition to the model's.
+    """
+
+    mean: Floats | float = 0.0
+    site: Floats | float = 0.0
+    variance: Floats | float = 0.0
+    phi_squared: Floats | float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,8 +48,8 @@ class Places:
         ln of ``sites.vs30`` over the default, where it comes from such a raster; 0 elsewhere.
     filled
         Which got the default Vs30, for want of another.
-    predictions
-        The ground-motion model's results so far, by measure.
+    predictions, corrections
+        The ground-motion model's results so far, and a calibration's, by measure.
     """
 
     xyz: Floats
@@ -43,6 +61,7 @@ class Places:
     contrast: Floats
     filled: Mask
     predictions: dict[str, Prediction] = field(default_factory=dict)
+    corrections: dict[str, Correction] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.xyz)

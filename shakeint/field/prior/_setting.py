@@ -10,8 +10,13 @@ from shakeint.core._calibration import Calibration, CalibrationTerms
 from shakeint.core._origin import Origin
 from shakeint.core._protocols import Correlation, Gmice, Gmpe, Ipe, Population, Prediction, Sites
 from shakeint.field import _constants as tuned
-from shakeint.field.prior._calibration import expectation, regional_variance, terms_for
-from shakeint.field.prior._places import Places, Terrain
+from shakeint.field.prior._calibration import (
+    expectation,
+    for_own_stations,
+    regional_variance,
+    terms_for,
+)
+from shakeint.field.prior._places import Correction, Places, Terrain
 from shakeint.models._doubt import level_variance
 from shakeint.models.correlation._cross_measure import cross_correlation
 from shakeint.models.gmpe._component import component_shift
@@ -88,12 +93,22 @@ class Setting:
         """What the calibration, if any, knows of a measure."""
         return terms_for(self.calibration, measure, self.origin) if self.calibration else None
 
-    def correction(self, measure: str, places: Places) -> tuple[Floats | float, Floats | float]:
+    def learned_paths(self, measure: str) -> bool:
+        """Whether the calibration has path terms for a measure. The first release's has none."""
+        terms = self.calibration.measures.get(measure) if self.calibration else None
+        return terms is not None and terms.path_covariance is not None
+
+    def correction(self, measure: str, places: Places) -> Correction:
         """The calibration's correction, and the site variance that the scheme leaves out."""
         if (terms := self.calibration_terms(measure)) is None:
-            return self._borrowed(measure, places), 0.0
-        mean, variance = expectation(terms, measure, self.origin, places)
-        return mean, variance if self.method == "adaptive" else 0.0
+            return Correction(self._borrowed(measure, places))
+        if measure not in places.corrections:
+            places.corrections[measure] = expectation(terms, measure, self.origin, places)
+        found = places.corrections[measure]
+        if self.method != "adaptive":
+            return found._replace(variance=0.0)
+        shared = self.has_stations and self.learned_paths(measure)
+        return for_own_stations(found, terms) if shared else found
 
     def link(self, first: str, second: str) -> float:
         """The correlation of two ground-motion measures at one place."""
@@ -114,7 +129,7 @@ class Setting:
         if measure == "mmi" or not known:
             return 0.0
         best = max(known, key=lambda other: self.link(measure, other))
-        return self.link(measure, best) * self.correction(best, places)[0]
+        return self.link(measure, best) * self.correction(best, places).mean
 
     def _level_variance(self, measure: str, sites: Sites) -> Floats | float:
         """What the model's tau leaves out: its extrapolation, or a calibration's own error."""

@@ -99,7 +99,7 @@ class _Simulation:
 
 def _motion_scatter(motion: Motion, map_sd: Floats, places: Places, ordering: Ordering) -> Scatter:
     """The scatter that the instruments leave, less what felt reports took from the map's."""
-    prior = motion.setting.prior(motion.measure, places)
+    prior = motion.scatter(places)
     scatter = residual_scatter(motion.residuals, prior, places, ordering)
     explained = np.maximum(motion.at(places).variance - map_sd.ravel() ** 2, 0)
     return scatter.narrowed(motion.residuals.at(places, prior).variance, explained)
@@ -108,17 +108,17 @@ def _motion_scatter(motion: Motion, map_sd: Floats, places: Places, ordering: Or
 def _site_ensembles(shaking: Shaking, places: Places, ordering: Ordering) -> list[Ensemble]:
     """What a calibration leaves unknown of the site terms, if the map counts any such variance."""
     setting, scatters = shaking.setting, {}
-    for measure, motion in shaking.motion.items():
+    for measure in shaking.motion:
         terms, variance = (
             setting.calibration_terms(measure),
-            setting.correction(measure, places)[1],
+            setting.correction(measure, places).variance,
         )
         if terms is None or not np.any(variance):
             continue
         posterior = site_field(terms.sites, terms.site_covariance)[0]
         nugget = terms.site_covariance.uncorrelated
         usual = posterior.kernel.variance - places.sums(posterior).quadratic + nugget
-        factor = np.sqrt(motion.residuals.solution.noise_factor * variance / usual)
+        factor = np.sqrt(variance / usual)
         scatters[measure] = local_scatter(posterior, nugget, factor, ordering)
     if not scatters:
         return []

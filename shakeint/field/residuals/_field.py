@@ -122,7 +122,8 @@ class ResidualField:
 
     def _solve(self, evidence: Evidence, rows: Ints, most: int, outlier_limit: float) -> None:
         """Condition on these rows, merged into at most `most` data."""
-        self.trend = Trend(self.scheme.trend, *_span(evidence.places.sites.rrup_km[rows]))
+        span_km = _span(evidence.places.sites.rrup_km[rows])
+        self.trend = Trend(self.scheme.trend, *span_km, self.scheme.learned)
         data, places = self._data(evidence)[rows], evidence.places[rows]
         first = datum = np.arange(len(rows))
         if evidence.one_per_place:

@@ -1,9 +1,12 @@
 """What the two methods assume about the departures of shaking from the models."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
+from shakeint.core._arrays import Floats
 from shakeint.core._protocols import Correlation
 from shakeint.field import _constants as tuned
+from shakeint.field.prior._places import Places
 from shakeint.field.residuals._trend import TrendPrior
 from shakeint.solver._covariance import Kernel
 from shakeint.solver._fitting import CovariancePrior, Factors, separate_factors, traded_factors
@@ -21,12 +24,15 @@ class Scheme:
         The share that is not correlated from place to place.
     outlier_limit
         In standard deviations of the leave-one-out error.
+    learned
+        A calibration's terms at any places, if the trend has a factor on them.
     """
 
     trend: TrendPrior
     covariance: CovariancePrior
     nugget: float
     outlier_limit: float
+    learned: Callable[[Places], Floats] | None = None
 
 
 def fixed_scheme(correlation: Correlation, measure: str) -> Scheme:

@@ -1,6 +1,7 @@
 """The event's own terms: its level, its decay with distance, and its dependence on direction."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, fields
 
 import numpy as np
 
@@ -28,6 +29,8 @@ class TrendPrior:
         source. The radiation of a fault repeats so, whatever its strike.
     ground
         Of the factor on the contrast of a Vs30 raster.
+    learned
+        Of the factor on a calibration's station and path terms.
     """
 
     level: float = 0.0
@@ -36,6 +39,7 @@ class TrendPrior:
     direction: float = 0.0
     lobes: float = 0.0
     ground: float = 0.0
+    learned: float = 0.0
 
     def sds(self, tau: float) -> dict[str, float]:
         """By name, in the order of the columns, for a model with this between-event scatter."""
@@ -48,11 +52,12 @@ class TrendPrior:
             "lobes_cos": self.lobes,
             "lobes_sin": self.lobes,
             "ground": self.ground,
+            "learned": self.learned,
         }
         return {name: sd for name, sd in every.items() if sd}
 
 
-MOST_TERMS = len(TrendPrior(1, 1, 1, 1, 1, 1).sds(0))
+MOST_TERMS = len(TrendPrior(*[1.0] * len(fields(TrendPrior))).sds(0))
 
 
 @dataclass(frozen=True)
@@ -66,6 +71,7 @@ class Trend:
     prior: TrendPrior
     nearest_km: float
     farthest_km: float
+    learned: Callable[[Places], Floats] | None = None
 
     def columns(self, places: Places, tau: Floats | float) -> Floats:
         """The solver's global columns, in the order of `TrendPrior.sds`."""
@@ -77,7 +83,9 @@ class Trend:
         direction = reach * places.east_km, reach * places.north_km
         lobes = self._lobes(places) if self.prior.lobes else ()
         ground = [self.prior.ground * places.contrast] if self.prior.ground else []
-        return np.array([level, *self._by_distance(held_km), *direction, *lobes, *ground]).T
+        learned = [self.prior.learned * self.learned(places)] if self.learned else []
+        by_place = *direction, *lobes, *ground, *learned
+        return np.array([level, *self._by_distance(held_km), *by_place]).T
 
     def unseen_columns(self, places: Places) -> Floats:
         """What holding the two distance terms level leaves out of them."""
