@@ -50,3 +50,31 @@ def merge(data: Data, groups: Ints) -> Data:
         noise=mean(share * data.noise),
         residual=mean(data.residual),
     )
+
+
+def clusters(xyz: Floats, within_km: float) -> Ints:
+    """Groups of points that steps of at most `within_km` connect, numbered by their first point.
+
+    >>> clusters(np.array([[0.0, 0, 0], [5, 0, 0], [2, 0, 0], [1, 0, 0]]), 1.0).tolist()
+    [0, 1, 0, 0]
+    """
+    first, second = _close_pairs(xyz, within_km)
+    root = np.arange(len(xyz))
+    while (root[first] != root[second]).any():
+        ends = root[first], root[second]
+        np.minimum.at(root, np.maximum(*ends), np.minimum(*ends))
+        while (root != root[root]).any():
+            root = root[root]
+    return np.unique(root, return_inverse=True)[1]
+
+
+def _close_pairs(xyz: Floats, within_km: float) -> Ints:
+    """Found by a sweep along the axis on which the points spread most."""
+    along = xyz[:, xyz.std(axis=0).argmax()]
+    order, rows, pairs = np.argsort(along), np.arange(len(xyz)), []
+    reach = np.searchsorted(along[order], along[order] + within_km, side="right") - rows
+    for step in range(reach.max()):  # step 0 pairs each point with itself, which is harmless
+        rows = rows[reach[rows] > step]
+        pair = order[[rows, rows + step]]
+        pairs.append(pair[:, ((xyz[pair[0]] - xyz[pair[1]]) ** 2).sum(axis=1) <= within_km**2])
+    return np.hstack(pairs)

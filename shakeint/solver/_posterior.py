@@ -46,7 +46,7 @@ class Posterior:
 
     def __init__(self, data: Data, kernel: Kernel) -> None:
         self.data, self.kernel = data, kernel
-        self.precision = _invert(_covariance(data, kernel))
+        self.precision = invert(_covariance(data, kernel))
         self.weights = self.precision @ data.residual
         solved_columns = self.precision @ data.columns
         self.coefficients = data.columns.T @ self.weights
@@ -103,7 +103,7 @@ def _covariance(data: Data, kernel: Kernel) -> Floats:
     return matrix
 
 
-def _invert(matrix: Floats) -> Floats:
+def invert(matrix: Floats) -> Floats:
     """The inverse of a positive definite matrix, by way of its Cholesky factor."""
     return _square_lower(_invert_lower(np.linalg.cholesky(matrix)))
 

@@ -4,17 +4,17 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from scipy.linalg import lapack
 
 from shakeint.core._arrays import Floats, Ints
 from shakeint.field.calibration._priors import LOG_VARIANCE_SD, Covariances
 from shakeint.field.calibration._records import Records
 from shakeint.field.prior._calibration import REGIONAL_SD
 from shakeint.solver._covariance import own_separations
+from shakeint.solver._posterior import invert
 
 _BLOCK_EVENTS, _BLOCK_RECORDS, _SAMPLE_RECORDS = 16, 160, 1200
-_STEPS = 6
-_LONGEST_STEP, _FARTHEST = 1.0, 3.0
+_MOST_STEPS = 6
+_LAST_STEP, _LONGEST_STEP, _FARTHEST = 0.05, 1.0, 3.0
 """In the logarithm of a variance."""
 
 
@@ -27,11 +27,13 @@ def fit_covariances(records: Records, first: Covariances) -> Covariances:
     blocks = [_Block(records[rows], first) for rows in _sample(records)]
     start = _variances(first)
     logs = np.zeros(len(start))
-    for _ in range(_STEPS):
+    for _ in range(_MOST_STEPS):
         slopes, curvatures = zip(*(b.score(start * np.exp(logs)) for b in blocks), strict=True)
         slope = sum(slopes) - logs / LOG_VARIANCE_SD**2
         step = np.linalg.solve(sum(curvatures) + np.eye(len(logs)) / LOG_VARIANCE_SD**2, slope)
         logs = np.clip(logs + np.clip(step, -_LONGEST_STEP, _LONGEST_STEP), -_FARTHEST, _FARTHEST)
+        if np.abs(step).max() < _LAST_STEP:
+            break
     return _with_variances(first, (start * np.exp(logs)).round(4).tolist())
 
 
@@ -62,8 +64,7 @@ class _Block:
         """The likelihood's slope and curvature in the logarithms of the variances."""
         flat = self._parts.reshape(len(variances), -1)
         matrix = self._known + (variances @ flat).reshape(self._known.shape)
-        lower = lapack.dpotri(lapack.dpotrf(matrix, lower=True)[0], lower=True)[0]
-        precision = lower + lower.T - np.diag(np.diagonal(lower))
+        precision = invert(matrix)
         weights = precision @ self._residual
         pulls = variances[:, None] * (self._parts @ weights)
         slope = pulls @ weights - variances * (flat @ precision.ravel())

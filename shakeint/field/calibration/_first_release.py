@@ -7,7 +7,6 @@ and each event is weighed as a map would. The cost grows with the cube of the nu
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve, solve
 
 from shakeint.core._arrays import Floats
 from shakeint.core._calibration import CalibrationTerms, Covariance, PastEvent
@@ -19,8 +18,8 @@ from shakeint.field.residuals._calibrated import calibrated_scheme
 from shakeint.field.residuals._schemes import ADAPTIVE_FELT, Scheme
 from shakeint.field.residuals._trend import TrendPrior
 from shakeint.solver._covariance import Data, own_separations
-from shakeint.solver._posterior import Posterior
-from shakeint.solver._solve import solve as condition
+from shakeint.solver._posterior import Posterior, invert
+from shakeint.solver._solve import solve
 
 _ROUNDS = 3
 _MOTION_TREND = TrendPrior(level=0.5, spreading=0.25, attenuation=0.25, direction=0.2)
@@ -65,7 +64,7 @@ def _weigh(event: Records, expected: Floats, scheme: Scheme) -> _Weighed:
     noise = event.noise + scheme.nugget * event.phi**2
     xyz = event.network.xyz[event.place]
     data = Data(xyz, event.own, event.phi, noise + variance, event.residual - mean)
-    solution = condition(
+    solution = solve(
         data, np.ones(count), np.arange(count), scheme.covariance, scheme.outlier_limit
     )
     own = replace(data, noise=noise * solution.noise_factor)[solution.kept]
@@ -83,12 +82,12 @@ def _solve_terms(weighed: list[_Weighed], xyz: Floats, sites: Covariance) -> Ter
     prior[:count, :count] = kernel_of(sites)(own_separations(xyz))
     prior += np.diag([*[sites.uncorrelated] * count, *REGIONAL_SD**2])
     right = np.column_stack([pull, np.eye(size)[:, count:]])
-    solved = solve(np.eye(size) + information @ prior, right, check_finite=False)
+    solved = np.linalg.solve(np.eye(size) + information @ prior, right)
     weights, mean = solved[:, 0], prior @ solved[:, 0]
     # Each place's records are summed up as one noisy look at its term, placed so that kriging
     # those looks gives back the exact mean.
     noise = 1 / np.maximum(np.diagonal(information)[:count], 1e-2)
-    looks = cho_solve(cho_factor(prior[:count, :count] + np.diag(noise)), np.eye(count))
+    looks = invert(prior[:count, :count] + np.diag(noise))
     return Terms(
         regional=mean[count:],
         regional_covariance=prior[count:] @ solved[:, 1:],

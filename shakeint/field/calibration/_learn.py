@@ -1,10 +1,11 @@
 """A calibration's terms, which depend on its events alone and not on the order of their coming."""
 
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
-from shakeint.core._arrays import Floats
+from shakeint.core._arrays import Floats, Mask
 from shakeint.core._calibration import (
     Calibration,
     CalibrationTerms,
@@ -45,8 +46,15 @@ def relearned(calibration: Calibration, events: dict[str, PastEvent]) -> Calibra
 
 def sound_records(events: list[PastEvent], measure: str) -> Records:
     """The records that pass the screening."""
-    records = gather(events, measure)
-    return records[screen(records, covariances_of(measure))]
+    records, sound = screened_records(tuple(events), measure)
+    return records[sound]
+
+
+@lru_cache(maxsize=6)  # the search for broken stations asks next
+def screened_records(events: tuple[PastEvent, ...], measure: str) -> tuple[Records, Mask]:
+    """All the records, and which of them pass the screening."""
+    records = gather(list(events), measure)
+    return records, screen(records, covariances_of(measure))
 
 
 def _learn(before: Calibration, events: list[PastEvent], measure: str) -> CalibrationTerms | None:

@@ -4,9 +4,6 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
-from scipy.spatial import KDTree
 
 from shakeint.core._arrays import Floats, Ints, Mask
 from shakeint.core._calibration import SAME_STATION_KM, PastEvent, Regional
@@ -15,7 +12,7 @@ from shakeint.field import _constants as tuned
 from shakeint.field.calibration._priors import FELT_TREND, MOTION_TREND
 from shakeint.field.prior._calibration import linear_site_term, regional_terms
 from shakeint.field.residuals._trend import TrendPrior, distance_terms
-from shakeint.solver._merging import neighbourhoods
+from shakeint.solver._merging import clusters, neighbourhoods
 
 _MOST_PATCHES = 1200
 _NUMBERS = ("lon", "lat", "vs30", "distance_km", "residual", "tau", "phi", "sd")
@@ -110,10 +107,7 @@ def hypocentre_xyz(lon: float | Floats, lat: float | Floats, depth_km: float | F
 def _stations(lon: Floats, lat: Floats) -> Ints:
     """Stations are matched by position, since codes change and repeat."""
     positions, position = np.unique(lon + 1j * lat, return_inverse=True)
-    tree = KDTree(to_xyz(positions.real, positions.imag))
-    pairs = tree.query_pairs(SAME_STATION_KM, output_type="ndarray")
-    links = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(positions),) * 2)
-    return connected_components(links, directed=False)[1][position]
+    return clusters(to_xyz(positions.real, positions.imag), SAME_STATION_KM)[position]
 
 
 def _network(

@@ -1,12 +1,13 @@
 """The regional correction, a term for each place and each event's own terms, in one fit.
 
 Correlation in space is left to `_paths`, so the cost is in proportion to the number of records.
+SciPy is not used, since importing it takes longer than the fit.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from shakeint.core._arrays import Floats, Mask
 from shakeint.field.calibration import _priors as priors
@@ -14,7 +15,7 @@ from shakeint.field.calibration._priors import Covariances
 from shakeint.field.calibration._records import Records
 from shakeint.field.prior._calibration import REGIONAL_SD
 
-_TOLERANCE = 1e-5
+_TOLERANCE, _ROUGH_TOLERANCE = 1e-5, 3e-3
 _MOST_STEPS = 300
 
 
@@ -58,28 +59,39 @@ class Fit(Terms):
 
 
 class _Weights:
-    """The inverse covariance of records that share their event's own terms and nothing else."""
+    """The inverse covariance of records that share their event's own terms and nothing else.
+
+    Values come in rows, with a column for each record.
+    """
 
     def __init__(self, records: Records, variance: Floats) -> None:
-        (count, size), events = records.own.shape, len(records.network.source_xyz)
-        self._weight, weighted = 1 / variance[:, None], records.own / variance[:, None]
-        outer = (weighted[:, :, None] * records.own[:, None]).reshape(count, size**2)
-        members = csr_array((np.ones(count), (records.event, np.arange(count))), (events, count))
-        self._inner = np.linalg.inv((members @ outer).reshape(-1, size, size) + np.eye(size))
-        columns = (records.event[:, None] * size + np.arange(size)).ravel()
-        layout = weighted.ravel(), columns, np.arange(count + 1) * size
-        self._design = csr_array(layout, (count, events * size))
-        self._transposed = self._design.T
-        absorbed = np.einsum("ij,ijk,ik->i", weighted, self._inner[records.event], weighted)
-        self.diagonal = 1 / variance - absorbed
+        self._events, self._starts, self._counts = np.unique(
+            records.event, return_index=True, return_counts=True
+        )
+        own, self._event_count = records.own.T.copy(), len(records.network.source_xyz)
+        self._weight, self._weighted = 1 / variance, own / variance
+        self._inner = np.linalg.inv(self._by_event(own) + np.eye(len(own)))
+        absorbed = (self._by_record(self._inner) * self._weighted).sum(axis=0)
+        self.diagonal = self._weight - absorbed
 
     def own_terms(self, values: Floats) -> Floats:
-        """The coefficients by event, term and column of `values`."""
-        return self._inner @ (self._transposed @ values).reshape(*self._inner.shape[:2], -1)
+        """The coefficients by event and term, for one row of values."""
+        terms = np.zeros((self._event_count, len(self._weighted)))
+        terms[self._events] = (self._inner @ self._by_event(values[None]))[:, :, 0]
+        return terms
 
-    def __matmul__(self, values: Floats) -> Floats:
-        own = self.own_terms(values).reshape(-1, values.shape[1])
-        return self._weight * values - self._design @ own
+    def __call__(self, values: Floats) -> Floats:
+        return self._weight * values - self._by_record(self._inner @ self._by_event(values))
+
+    def _by_event(self, values: Floats) -> Floats:
+        """The weighted sums by event, term and row."""
+        sums = [np.add.reduceat(self._weighted * row, self._starts, axis=1) for row in values]
+        return np.array(sums).T
+
+    def _by_record(self, terms: Floats) -> Floats:
+        """The transpose of `_by_event`."""
+        spread = (np.repeat(row, self._counts, axis=1) for row in terms.T.copy())
+        return np.array([np.einsum("ij,ij->j", row, self._weighted) for row in spread])
 
 
 def screen(records: Records, covariances: Covariances) -> Mask:
@@ -91,9 +103,10 @@ def screen(records: Records, covariances: Covariances) -> Mask:
     kept = np.abs(records.residual - _event_medians(records)) < priors.WILD
     rest = records[kept]
     weights = _Weights(rest, _record_variance(rest, covariances) + covariances.site.total)
-    score = (weights @ rest.residual[:, None])[:, 0] / np.sqrt(weights.diagonal)
+    score = weights(rest.residual[None])[0] / np.sqrt(weights.diagonal)
     kept[kept] = np.abs(score) < priors.EVENT_OUTLIER_LIMIT
-    kept[kept] = np.abs(fit_terms(records[kept], covariances).score) < priors.STATION_OUTLIER_LIMIT
+    score = fit_terms(records[kept], covariances, rough=True).score
+    kept[kept] = np.abs(score) < priors.STATION_OUTLIER_LIMIT
     return kept
 
 
@@ -112,51 +125,56 @@ def _record_variance(records: Records, covariances: Covariances) -> Floats:
     return records.noise + covariances.event.total * records.phi**2 + path
 
 
-def fit_terms(records: Records, covariances: Covariances) -> Fit:
-    """Generalised least squares, with every term drawn from a normal distribution about zero."""
+def fit_terms(records: Records, covariances: Covariances, *, rough: bool = False) -> Fit:
+    """Generalised least squares, with every term drawn from a normal distribution about zero.
+
+    A `rough` fit is good to about 0.01, which is enough to judge records and stations by.
+    """
     weights = _Weights(records, _record_variance(records, covariances))
-    count, usual, size = len(records), covariances.site.total, len(records.network.id)
-    at_place = csr_array((np.ones(count), records.place, np.arange(count + 1)), (count, size))
+    usual, tolerance = covariances.site.total, _ROUGH_TOLERANCE if rough else _TOLERANCE
     information = np.maximum(records.by_place(weights.diagonal), 1e-2)
+    variance = 1 / (information + 1 / usual)
+
+    def by_place(values: Floats) -> Floats:
+        return np.array([records.by_place(row) for row in weights(values)])
+
+    def times(terms: Floats) -> Floats:
+        return by_place(terms.take(records.place, axis=1)) + terms / usual
+
     # The places' terms are eliminated first, for the residuals and for each regional column.
-    values = np.column_stack([records.residual, records.regional])
-    sites = _solve_sites(at_place, weights, values, usual, information)
-    products = values.T @ (weights @ (values - at_place @ sites))
+    values = np.vstack([records.residual, records.regional.T.copy()])
+    sites = _conjugate_gradients(times, by_place(values), variance, tolerance)
+    products = values @ weights(values - sites.take(records.place, axis=1)).T
     covariance = np.linalg.inv(products[1:, 1:] + np.diag(REGIONAL_SD**-2.0))
     regional = covariance @ products[1:, 0]
-    site, variance = sites[:, 0] - sites[:, 1:] @ regional, 1 / (information + 1 / usual)
-    left = (records.residual - records.regional @ regional - site[records.place])[:, None]
+    site = sites[0] - regional @ sites[1:]
+    left = records.residual - records.regional @ regional - site[records.place]
     diagonal = weights.diagonal * (1 - weights.diagonal * variance[records.place])
     return Fit(
         regional=regional,
         regional_covariance=(covariance + covariance.T) / 2,
-        own=weights.own_terms(left)[:, :, 0],
+        own=weights.own_terms(left),
         site=site,
         site_variance=variance,
         evidence=site * (1 + 1 / (information * usual)),
         evidence_variance=1 / information,
-        score=(weights @ left)[:, 0] / np.sqrt(diagonal),
+        score=weights(left[None])[0] / np.sqrt(diagonal),
     )
 
 
-def _solve_sites(
-    at_place: csr_array, weights: _Weights, values: Floats, usual: float, information: Floats
+def _conjugate_gradients(
+    times: Callable[[Floats], Floats], left: Floats, scale: Floats, tolerance: float
 ) -> Floats:
-    """The places' terms for each column of `values`, by preconditioned conjugate gradients.
-
-    SciPy's solver takes one column at a time, which takes three times as long.
-    """
-    by_place, scale = at_place.T, 1 / (information + 1 / usual)[:, None]
-    left = by_place @ (weights @ values)
+    """The rows that `times` turns into those of `left`. `scale` is about its inverse diagonal."""
     solution, direction = np.zeros_like(left), scale * left
-    size = (left * direction).sum(axis=0)
+    size = (left * direction).sum(axis=1, keepdims=True)
     for _ in range(_MOST_STEPS):
-        if size.max() < _TOLERANCE**2 * len(left):
+        if size.max() < tolerance**2 * len(scale):
             break
-        pushed = by_place @ (weights @ (at_place @ direction)) + direction / usual
-        step = size / np.maximum((direction * pushed).sum(axis=0), 1e-300)
+        pushed = times(direction)
+        step = size / np.maximum((direction * pushed).sum(axis=1, keepdims=True), 1e-300)
         solution += step * direction
-        left -= step * pushed
-        size, before = (scale * left**2).sum(axis=0), size
+        left = left - step * pushed
+        size, before = (scale * left**2).sum(axis=1, keepdims=True), size
         direction = scale * left + size / np.maximum(before, 1e-300) * direction
     return solution

@@ -9,9 +9,9 @@ import numpy as np
 from shakeint.core._arrays import Floats
 from shakeint.core._calibration import Calibration, PastEvent
 from shakeint.core._measures import label_of
+from shakeint.field.calibration._learn import screened_records
 from shakeint.field.calibration._priors import MOTION
-from shakeint.field.calibration._records import gather
-from shakeint.field.calibration._station_terms import fit_terms, screen
+from shakeint.field.calibration._station_terms import fit_terms
 from shakeint.solver._covariance import separations
 
 _FEWEST = 3
@@ -87,11 +87,11 @@ def find_suspects(calibration: Calibration) -> list[Suspect]:
 
 def _of_measure(calibration: Calibration, measure: str) -> Iterator[Suspect]:
     having = [pair for pair in calibration.events.items() if measure in pair[1].measures]
-    having.sort(key=lambda pair: -np.inf if pair[1].time is None else pair[1].time)
-    records = gather([event for _, event in having], measure)
+    times = np.array([-np.inf if event.time is None else event.time for _, event in having])
+    records, sound = screened_records(tuple(event for _, event in having), measure)
     # The records that were screened out are the ones that matter most here.
-    left = fit_terms(records[screen(records, MOTION)], MOTION).at_stations(records)
-    order, network = np.argsort(records.place, kind="stable"), records.network
+    left = fit_terms(records[sound], MOTION, rough=True).at_stations(records)
+    order, network = np.lexsort((times[records.event], records.place)), records.network
     by_place = np.split(order, np.cumsum(records.by_place().astype(int))[:-1])
     histories = {p: rows[-_LATEST:] for p, rows in enumerate(by_place) if len(rows) >= _FEWEST}
     if not histories:
