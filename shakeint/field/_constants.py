@@ -82,10 +82,9 @@ FELT_SHARE_SDS = (0.8, 0.5)
 """The sds of the logarithms of the correlated share and of the other."""
 CALIBRATED_SHARE_SDS, CALIBRATED_SHORT_SHARES = (0.45, 0.7), (0.7, 0.4, 0.1)
 """The same sds, and the candidates, for ground motion once a calibration has explained its part."""
-LEARNED_SD = 0.25
-"""The sd of an event's own factor on a calibration's station and path terms."""
-LEARNED_RANGE = (-1.5, 1.5)
-"""Terms count only this far in it, so that a broken station that was mended cannot set it."""
+LEARNED_SD, STATIONS_TO_SCALE = 0.3, 15
+"""The sd of an event's own factor on a calibration's terms. With this many stations it has half of
+that, so that one station whose sensor was mended cannot undo the terms of all the others."""
 FIXED_OUTLIER_LIMIT = 3.0
 """The fixed method's, in sd."""
 CALIBRATED_OUTLIER_LIMIT = 4.0

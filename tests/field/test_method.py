@@ -50,6 +50,22 @@ def test_adaptive_recovers_the_events_own_decay():
     assert near - far == pytest.approx(0.5 * np.log(100 / 20.6), abs=0.2)
 
 
+def lobed(azimuth, strike):
+    return 0.4 * np.cos(4 * (azimuth - np.radians(strike)))
+
+
+@pytest.mark.parametrize("strike", [0, 20, 55])
+def test_four_lobes_seen_near_the_source_hold_farther_out_and_vanish_above_it(strike):
+    def ring(distance_km, azimuth):
+        return places(distance_km * np.sin(azimuth), distance_km * np.cos(azimuth))
+
+    azimuth, between = np.arange(80) * 2.4, np.arange(16) * np.pi / 8
+    sites = ring(np.linspace(20, 70, 80), azimuth)
+    field = shakeint.condition(event(rows(sites, "pgv", lobed(azimuth, strike) + noise(80, 0.1))))
+    assert_allclose(ln_ratio(field, ring(200, between)), lobed(between, strike), atol=0.15)
+    assert np.ptp(ln_ratio(field, ring(1, between))) < 0.02
+
+
 def test_a_slope_seen_far_away_invents_no_peak_but_widens_the_uncertainty():
     distance = np.linspace(60, 200, 30)
     azimuth = np.arange(30) * 2.4

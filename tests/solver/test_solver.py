@@ -5,11 +5,18 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial.distance import cdist
 
 from shakeint.core._geodesy import from_plane, to_xyz
 from shakeint.solver._covariance import Data, Kernel
-from shakeint.solver._fitting import CovariancePrior, fit_covariance, separate_factors
-from shakeint.solver._merging import merge, neighbourhoods
+from shakeint.solver._fitting import (
+    CovariancePrior,
+    fit_covariance,
+    separate_factors,
+    traded_factors,
+)
+from shakeint.solver._merging import clusters, merge, neighbourhoods
 from shakeint.solver._posterior import Posterior, dense_sums
 from shakeint.solver._quadtree import grid_sums
 from shakeint.solver._screening import leave_one_out, sequential_outliers
@@ -134,6 +141,30 @@ def test_fit_recovers_the_kernel_and_noise_that_made_the_data():
     kernel, noise_factor = fit_covariance(data, CovariancePrior(shapes, separate_factors(0.6, 0.6)))
     assert kernel.weights == pytest.approx(truth.weights, abs=0.2)
     assert noise_factor == pytest.approx(0.5, rel=0.3)
+
+
+@pytest.mark.parametrize("noise_share", [0.07, 0.8])
+def test_traded_factors_recover_a_split_far_from_the_usual_one(noise_share):
+    truth, data = Kernel((1 - noise_share,), (25.0,)), scattered(600, noise=0.35)
+    matrix = covariance(data, data, truth) + noise_share * np.eye(len(data))
+    data = replace(data, residual=np.linalg.cholesky(matrix) @ data.residual)
+    prior = CovariancePrior((Kernel((0.65,), (25.0,)),), traded_factors(0.35, 0.35, 1.1))
+    kernel, noise_factor = fit_covariance(data, prior)
+    assert kernel.variance == pytest.approx(truth.variance, abs=0.15)
+    assert 0.35 * noise_factor == pytest.approx(noise_share, rel=0.3)
+
+
+def test_trading_alone_keeps_the_total_variance():
+    kernel, noise = traded_factors(0.0, 0.3, 1.5)
+    assert_allclose(0.7 * kernel + 0.3 * noise, 1)
+    assert noise.min() < 0.1 < 3 < noise.max()
+
+
+@given(st.integers(0, 1000), st.integers(1, 200), st.floats(0.01, 3))
+def test_clusters_are_the_connected_components_in_scipys_order(seed, count, within_km):
+    xyz = np.random.default_rng(seed).uniform(0, [1, 12, 4], (count, 3))
+    expected = connected_components(cdist(xyz, xyz) <= within_km, directed=False)[1]
+    assert clusters(xyz, within_km).tolist() == expected.tolist()
 
 
 def test_merging_keeps_all_the_weight_and_is_finest_at_the_centre():

@@ -114,9 +114,6 @@ def _condition(
     scheme = _scheme(setting, measure, len(stations))
     if stations.places.contrast.any():
         scheme = replace(scheme, trend=replace(scheme.trend, ground=tuned.PROXY_SD))
-    if setting.method == "adaptive" and len(stations) and setting.learned_paths(measure):
-        trend = replace(scheme.trend, learned=tuned.LEARNED_SD)
-        scheme = replace(scheme, trend=trend, learned=partial(_learned_terms, setting, measure))
     return ResidualField(evidence, scheme, screen=not setting.keep_outliers)
 
 
@@ -125,7 +122,7 @@ def _widened(setting: Setting, measure: str, places: Places, phi: Floats | float
 
 
 def _learned_terms(setting: Setting, measure: str, places: Places) -> Floats:
-    return np.clip(setting.correction(measure, places).site, *tuned.LEARNED_RANGE)
+    return np.broadcast_to(setting.correction(measure, places).site, len(places))
 
 
 def _scheme(setting: Setting, measure: str, stations: int) -> Scheme:
@@ -139,7 +136,11 @@ def _scheme(setting: Setting, measure: str, stations: int) -> Scheme:
     if terms is None:
         return ADAPTIVE_MOTION if stations else published
     scheme = calibrated_scheme(terms.event_covariance)
-    if stations:
-        return scheme
+    if stations and setting.learned_paths(measure):
+        sd = tuned.LEARNED_SD * stations / (stations + tuned.STATIONS_TO_SCALE)
+        terms_at = partial(_learned_terms, setting, measure)
+        return replace(scheme, trend=replace(scheme.trend, learned=sd), learned=terms_at)
+    if stations:  # a file of the first release keeps the terms that it was used with
+        return replace(scheme, trend=replace(scheme.trend, lobes=0.0))
     learned = CovariancePrior((kernel_of(terms.event_covariance),))
     return replace(scheme, trend=published.trend, covariance=learned)
