@@ -111,16 +111,17 @@ def thinned(cases: list[Case], count: int) -> list[Case]:
     return fewer
 
 
-def calibrated(cases: list[Case], year: int) -> pd.DataFrame:
+def calibrated(cases: list[Case], year: int, **options: Any) -> pd.DataFrame:
     """The events of one year, calibrated on the given observations of the earlier ones."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "calibration.json")
-        shakeint.calibrate([e for e, _ in cases if e.origin.time.year < year], path, vs30=VS30)
+        past = [event for event, _ in cases if event.origin.time.year < year]
+        shakeint.calibrate(past, path, vs30=VS30, **options)
         table = predict(
             [case for case in cases if case[0].origin.time.year == year], calibration=path
         )
-    earlier = [event.observations for event, _ in cases if event.origin.time.year < year]
-    sites = pd.concat(rows[rows.usable & (rows.measure == "pgv")].to_frame() for rows in earlier)
+    earlier, motion = [event.observations for event in past], options.get("measures", "pgv")
+    sites = pd.concat(rows[rows.usable & (rows.measure == motion)].to_frame() for rows in earlier)
     sites = sites[["lon", "lat"]].drop_duplicates()
     nearest = [
         distance_km(*at, sites["lon"].to_numpy(), sites["lat"].to_numpy()).min(initial=np.inf)
@@ -156,17 +157,21 @@ def calibration(data: Path) -> None:
     """Later years, after learning from the earlier ones."""
     felt_cells = calibrated(read_set(data, "oklahoma"), 2015)
     show("Oklahoma 2015, intensity, calibrated", felt_cells, "nresp >= 1")
-    cases, pgv = read_set(data, "europe"), "measure == 'pgv'"
+    cases = read_set(data, "europe")
     for year in 2020, 2021, 2022:
-        table = calibrated(cases, year)
-        plain = predict([case for case in cases if case[0].origin.time.year == year])
-        show(f"Europe {year}, ln PGV, calibrated", table, pgv)
-        for label, each in (
-            ("", table),
-            (", not calibrated", plain.assign(history=table["history"])),
-        ):
-            show(f"  sites with a history{label}", each, f"{pgv} and history")
-            show(f"  sites without{label}", each, f"{pgv} and not history")
+        learned_before("Europe", cases, year)
+    learned_before("Oklahoma", read_set(data, "oklahoma-sa"), 2015, measures="sa0.3")
+
+
+def learned_before(label: str, cases: list[Case], year: int, **options: Any) -> None:
+    """One year with and without a calibration, at sites with and without a history."""
+    motion = options.get("measures", "pgv")
+    table, where = calibrated(cases, year, **options), f"measure == '{motion}'"
+    plain = predict([case for case in cases if case[0].origin.time.year == year])
+    show(f"{label} {year}, ln {motion}, calibrated", table, where)
+    for ending, each in ("", table), (", not calibrated", plain.assign(history=table["history"])):
+        show(f"  sites with a history{ending}", each, f"{where} and history")
+        show(f"  sites without{ending}", each, f"{where} and not history")
 
 
 def oklahoma(data: Path) -> None:
