@@ -105,3 +105,13 @@ def test_stored_models_predict_what_they_did(release):
     }
     for name, then in promised(release)["predictions"].items():
         assert now[name] == pytest.approx(then, abs=0.002)
+
+
+def test_a_calibration_of_version_2_predicts_what_it_did():
+    path = Path(__file__).with_name("calibration_version_2.json")
+    sites = json.loads(path.read_text())["measures"]["pgv"]["sites"]
+    event = shakeint.Event(shakeint.Origin(lon=-97.5, lat=36.0, depth_km=5.0, magnitude=4.2))
+    field = shakeint.condition(event, vs30=600.0, measures="pgv", calibration=path)
+    now = np.log(field.at({"lon": sites["lon"], "lat": sites["lat"]})["pgv"]).tolist()
+    then = [-1.968, -2.679, -1.667, -0.415, -0.12, -1.239, -1.137, -2.21]
+    assert now == pytest.approx(then, abs=0.002)
