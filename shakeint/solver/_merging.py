@@ -58,7 +58,11 @@ def clusters(xyz: Floats, within_km: float) -> Ints:
     >>> clusters(np.array([[0.0, 0, 0], [5, 0, 0], [2, 0, 0], [1, 0, 0]]), 1.0).tolist()
     [0, 1, 0, 0]
     """
-    first, second = _close_pairs(xyz, within_km)
+    # Two sets of strips, each laid end to end: every close pair shares a strip in one of them.
+    _, across, along = (xyz - xyz.min(axis=0)).T[np.argsort(xyz.std(axis=0))]
+    strips = (np.floor(across / (2 * within_km) + shift) for shift in (0, 0.5))
+    lines = (along + strip * (along.max() + 2 * within_km) for strip in strips)
+    first, second = np.hstack([_close_pairs(xyz, line, within_km) for line in lines])
     root = np.arange(len(xyz))
     while (root[first] != root[second]).any():
         ends = root[first], root[second]
@@ -68,9 +72,8 @@ def clusters(xyz: Floats, within_km: float) -> Ints:
     return np.unique(root, return_inverse=True)[1]
 
 
-def _close_pairs(xyz: Floats, within_km: float) -> Ints:
-    """Found by a sweep along the axis on which the points spread most."""
-    along = xyz[:, xyz.std(axis=0).argmax()]
+def _close_pairs(xyz: Floats, along: Floats, within_km: float) -> Ints:
+    """The pairs that are close both in space and `along` a line, by a sweep of that line."""
     order, rows, pairs = np.argsort(along), np.arange(len(xyz)), []
     reach = np.searchsorted(along[order], along[order] + within_km, side="right") - rows
     for step in range(reach.max()):  # step 0 pairs each point with itself, which is harmless
