@@ -9,6 +9,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial.distance import cdist
 
 from shakeint.core._geodesy import from_plane, to_xyz
+from shakeint.solver._clusters import clusters
 from shakeint.solver._covariance import Data, Kernel
 from shakeint.solver._fitting import (
     CovariancePrior,
@@ -16,7 +17,7 @@ from shakeint.solver._fitting import (
     separate_factors,
     traded_factors,
 )
-from shakeint.solver._merging import clusters, merge, neighbourhoods
+from shakeint.solver._merging import merge, neighbourhoods
 from shakeint.solver._posterior import Posterior, dense_sums
 from shakeint.solver._quadtree import grid_sums
 from shakeint.solver._screening import leave_one_out, sequential_outliers

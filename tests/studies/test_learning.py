@@ -18,6 +18,9 @@ from shakeint.cli._main import main
 from shakeint.core._geodesy import to_xyz
 from shakeint.field.calibration import _paths
 from shakeint.field.calibration._learn import relearned, sound_records
+from shakeint.field.calibration._priors import MOTION
+from shakeint.field.calibration._station_terms import fit_terms
+from shakeint.field.prior._calibration import REGIONAL_SD
 from shakeint.studies.calibration._learning import (
     check_learning,
     contribution,
@@ -86,6 +89,23 @@ def test_far_from_past_sources_only_the_site_terms_hold_and_the_sd_is_larger(sto
     assert abs(np.polyfit(PATH, change - SITE, 1)[0]) < 0.2
     sd = [bare(STATIONS, at, calibration=stored, **OPTIONS)["pgv_sd"].mean() for at in (near, far)]
     assert sd[1] > 1.25 * sd[0]
+
+
+@pytest.mark.parametrize(("rough", "tolerance"), [(False, 1e-4), (True, 0.01)])
+def test_station_terms_are_those_of_least_squares_written_out(stored, rough, tolerance):
+    every = sound_records(list(choose_calibration(stored)[0].events.values()), "pgv")
+    records = every[(every.event != 4) & (noise(len(every), 1, seed=1) < 0.5)]  # with gaps
+    at_place, regional = np.eye(20)[records.place], records.regional * REGIONAL_SD**2
+    of_event = np.eye(12)[records.event]
+    single = records.noise + MOTION.event.total * records.phi**2 + sum(MOTION.path.variances)
+    among = np.diag(single) + (of_event @ of_event.T) * (records.own @ records.own.T)
+    among += MOTION.site.total * at_place @ at_place.T + regional @ records.regional.T
+    weights, fit = np.linalg.solve(among, records.residual), fit_terms(records, MOTION, rough=rough)
+    assert_allclose(fit.site, MOTION.site.total * weights @ at_place, atol=tolerance)
+    assert_allclose(fit.regional, weights @ regional, atol=tolerance)
+    assert_allclose(fit.own, (of_event.T * weights) @ records.own, atol=tolerance)
+    left = np.diag(REGIONAL_SD**2) - regional.T @ np.linalg.solve(among, regional)
+    assert_allclose(fit.regional_covariance, left, atol=tolerance)
 
 
 def test_path_terms_are_those_of_the_gaussian_process_written_out(stored):

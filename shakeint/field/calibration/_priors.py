@@ -1,7 +1,7 @@
 """What is believed of residuals before a calibration's own events are seen.
 
-docs/reference/calibration.md describes the parts. The values for ground motion are rounded from a
-fit by maximum likelihood to European PGV of 2012 to 2021. Those for intensity are our own choice.
+docs/reference/calibration.md describes the parts. The values for ground motion are round ones,
+chosen among fits to European PGV of 2012 to 2021. Those for intensity are our own choice.
 """
 
 from typing import NamedTuple

@@ -12,7 +12,8 @@ from shakeint.field import _constants as tuned
 from shakeint.field.calibration._priors import FELT_TREND, MOTION_TREND
 from shakeint.field.prior._calibration import linear_site_term, regional_terms
 from shakeint.field.residuals._trend import TrendPrior, distance_terms
-from shakeint.solver._merging import clusters, neighbourhoods
+from shakeint.solver._clusters import clusters
+from shakeint.solver._merging import neighbourhoods
 
 _MOST_PATCHES = 1200
 _NUMBERS = ("lon", "lat", "vs30", "distance_km", "residual", "tau", "phi", "sd")

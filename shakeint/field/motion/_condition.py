@@ -1,7 +1,6 @@
 """Ground motion conditioned on instruments."""
 
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
@@ -9,20 +8,12 @@ from shakeint.core._arrays import Floats, Ints
 from shakeint.core._observations import NOT_NEEDED
 from shakeint.core._protocols import Prediction
 from shakeint.core._threads import on_threads
-from shakeint.field import _constants as tuned
 from shakeint.field._observations import OUTLIER, Residuals
+from shakeint.field.motion._scheme import motion_scheme
 from shakeint.field.motion._stand_ins import stand_in_link
-from shakeint.field.prior._calibration import kernel_of
 from shakeint.field.prior._places import Places
 from shakeint.field.prior._setting import Setting
-from shakeint.field.residuals._calibrated import calibrated_scheme
 from shakeint.field.residuals._field import Evidence, ResidualField
-from shakeint.field.residuals._schemes import (
-    ADAPTIVE_MOTION,
-    Scheme,
-    fixed_scheme,
-)
-from shakeint.solver._fitting import CovariancePrior
 from shakeint.solver._posterior import Estimate
 
 
@@ -39,8 +30,6 @@ class Motion:
     def scatter(self, places: Places) -> Prediction:
         """The prior with the scatter that the residual field takes."""
         prior = self.setting.prior(self.measure, places)
-        if self.setting.calibration is None:
-            return prior
         return replace(prior, phi=_widened(self.setting, self.measure, places, prior.phi))
 
     def at(self, places: Places) -> Estimate:
@@ -111,36 +100,9 @@ def _condition(
         link=np.array([link[other] for other in stations.table.measure]),
         one_per_place=True,
     )
-    scheme = _scheme(setting, measure, len(stations))
-    if stations.places.contrast.any():
-        scheme = replace(scheme, trend=replace(scheme.trend, ground=tuned.PROXY_SD))
+    scheme = motion_scheme(setting, measure, stations.places)
     return ResidualField(evidence, scheme, screen=not setting.keep_outliers)
 
 
 def _widened(setting: Setting, measure: str, places: Places, phi: Floats | float) -> Floats:
     return np.sqrt(phi**2 + setting.correction(measure, places).phi_squared)
-
-
-def _learned_terms(setting: Setting, measure: str, places: Places) -> Floats:
-    return np.broadcast_to(setting.correction(measure, places).site, len(places))
-
-
-def _scheme(setting: Setting, measure: str, stations: int) -> Scheme:
-    """Without stations there is nothing to adapt to, and the published scatter stands."""
-    published, terms = (
-        fixed_scheme(setting.correlation, measure),
-        setting.calibration_terms(measure),
-    )
-    if setting.method == "fixed":
-        return published
-    if terms is None:
-        return ADAPTIVE_MOTION if stations else published
-    scheme = calibrated_scheme(terms.event_covariance)
-    if stations and setting.learned_paths(measure):
-        sd = tuned.LEARNED_SD * stations / (stations + tuned.STATIONS_TO_SCALE)
-        terms_at = partial(_learned_terms, setting, measure)
-        return replace(scheme, trend=replace(scheme.trend, learned=sd), learned=terms_at)
-    if stations:  # a file of the first release keeps the terms that it was used with
-        return replace(scheme, trend=replace(scheme.trend, lobes=0.0))
-    learned = CovariancePrior((kernel_of(terms.event_covariance),))
-    return replace(scheme, trend=published.trend, covariance=learned)
